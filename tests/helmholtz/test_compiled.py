@@ -24,6 +24,24 @@ def test_exp_and_log_match_the_c_library():
     assert all(math.isnan(compiled.log(x)) for x in (math.nan, -1.0, 0.0, math.inf))
 
 
+def mixed(table, start):
+    return compiled.mix_rows(table, start, 5, (0.5, -1.0, 2.0, 3.0))
+
+
+@pytest.mark.parametrize("mode", ["always", "never"])
+def test_mix_rows_is_a_matrix_product(mode):
+    table = np.random.default_rng(0).random((4, 5))
+    with compiled.compiling(mode):
+        found = compiled.kernel(mixed)(table.ravel(), 1)
+    np.testing.assert_allclose(found, [0.5, -1, 2, 3] @ table[:, 1:], 1e-14)
+
+
+@pytest.mark.parametrize("table", [np.ones(42)[::2], np.ones(21, int), np.ones((5, 5))])
+def test_mix_rows_refuses_an_array_that_it_would_misread(table):
+    with pytest.raises(numba.TypingError, match="flat, contiguous array of floats"):
+        compiled.kernel(mixed)(table, 1)
+
+
 def test_a_kernel_compiles_where_no_cache_folder_is_writable(monkeypatch):
     def refuse(locator):
         raise PermissionError("read-only")

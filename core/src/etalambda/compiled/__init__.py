@@ -13,6 +13,8 @@ from etalambda.compiled._kernel import Intrinsic, Kernel, bound, compiling, is_c
 from etalambda.compiled._math import Function, exp, log
 from etalambda.compiled._python import Record
 
+_Four = tuple[float, float, float, float]
+
 __all__ = [
     "bind",
     "cached_property",
@@ -22,6 +24,7 @@ __all__ = [
     "is_compiled",
     "kernel",
     "log",
+    "mix_rows",
     "on_stack",
     "one_point",
 ]
@@ -131,3 +134,26 @@ def one_point() -> bool:
         5
     """
     return False
+
+
+@Intrinsic
+def mix_rows(table: Any, start: int, stride: int, weights: _Four) -> _Four:
+    """Add up four weighted rows of four numbers, by vector instructions that numba would not use.
+
+    That is the step of interpolating with cubics in a table.
+
+    Args:
+        table: A flat, contiguous array of floats.
+        start: Where the first row starts. All rows must lie in the array, which is not checked.
+        stride: The distance from the start of one row to that of the next.
+        weights: A number for each row.
+
+    Returns:
+        The sum in each of the four columns.
+
+    Examples:
+        >>> np.array(mix_rows(np.arange(16.0), 0, 4, (0.5, 0.5, 0.0, 0.0)))
+        array([2., 3., 4., 5.])
+    """
+    rows = [table[start + k * stride :][:4] for k in range(4)]
+    return tuple(np.dot(weights, rows))

@@ -15,6 +15,7 @@ import sys
 import types
 import warnings
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -25,6 +26,8 @@ from etalambda.compiled._ingredients import ingredients
 
 _log = logging.getLogger("etalambda.compiled")
 _warned = _told = False
+# These shape the machine code of every kernel.
+_COMPILER = [file.read_bytes() for file in sorted(Path(__file__).parent.glob("_[a-z]*.py"))]
 
 
 def warn_once(folder: str, trouble: str) -> None:
@@ -105,7 +108,7 @@ class SafeCache(caching.FunctionCache):  # type: ignore[misc]
             else item
             for item in ingredients(self._py_func)
         ]
-        described = repr((found, self._py_func.__defaults__, self._options))
+        described = repr((found, self._py_func.__defaults__, self._options, _COMPILER))
         stamp, name = hashlib.sha256(described.encode()).digest(), self._impl.filename_base
         return {folder: _CheckedFile(folder, name, stamp) for folder in self._folders}
 

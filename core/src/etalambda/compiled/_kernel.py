@@ -193,15 +193,17 @@ class Kernel:
 
 
 class Intrinsic(Kernel):
-    """A function that the compiler supplies: one that gives `record`, or else `one_point`."""
+    """A function that `_machine` supplies: one that gives `record`, or else its namesake."""
 
-    def __init__(self, plain: Callable[[], Any], record: np.dtype[np.void] | None = None) -> None:
+    def __init__(self, plain: Callable[..., Any], record: np.dtype[np.void] | None = None) -> None:
         super().__init__(plain, plain=plain)
         self.record, self._run = record, plain
 
     @cached_property
     def _numba_type_(self) -> Any:
-        return _machine().one_point() if self.record is None else _machine().on_stack(self.record)
+        if self.record is None:
+            return getattr(_machine(), self.py_func.__name__)()
+        return _machine().on_stack(self.record)
 
 
 def is_compiled(function: Callable[..., Any]) -> bool:

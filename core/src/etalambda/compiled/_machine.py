@@ -7,6 +7,7 @@ from typing import Any
 
 import numba
 import numpy as np
+from llvmlite import ir
 from numba.core import cgutils, compiler_lock
 from numba.extending import intrinsic
 
@@ -57,12 +58,8 @@ def callee(function: Callable[..., Any], inline: bool) -> Any:
     return numba.typeof(dispatcher)
 
 
-def _declared(result: Any, generate: Callable[[Any, Any], Any]) -> Any:
-    """Return the type of a function with no arguments, whose code `generate` writes."""
-
-    def supplied(typing_context: Any) -> Any:
-        return result(), lambda context, builder, signature, arguments: generate(context, builder)
-
+def _declared(supplied: Callable[..., Any]) -> Any:
+    """Return the type of a function, for which `supplied` gives a signature and a code writer."""
     _kept.append(declared := intrinsic(supplied))
     context = numba.core.registry.cpu_target.typing_context
     context.refresh()
@@ -72,18 +69,45 @@ def _declared(result: Any, generate: Callable[[Any, Any], Any]) -> Any:
 def on_stack(dtype: np.dtype[np.void]) -> Any:
     record = numba.from_dtype(dtype)
 
-    def generate(context: Any, builder: Any) -> Any:
+    def generate(context: Any, builder: Any, *_: Any) -> Any:
         words = context.get_value_type(numba.int64)
         memory = cgutils.alloca_once(builder, words, size=-(-dtype.itemsize // 8))
         return builder.bitcast(memory, context.get_value_type(record))
 
-    return _declared(record, generate)
+    return _declared(lambda typing: (record(), generate))
 
 
 def one_point() -> Any:
-    def generate(context: Any, builder: Any) -> Any:
+    def generate(context: Any, builder: Any, *_: Any) -> Any:
         kind, module = context.get_value_type(numba.boolean), builder.module
         flag = module.globals.get(ONE_POINT) or cgutils.add_global_variable(module, kind, ONE_POINT)
         return builder.load(flag)
 
-    return _declared(numba.boolean, generate)
+    return _declared(lambda typing: (numba.boolean(), generate))
+
+
+def mix_rows() -> Any:
+    four, vector = numba.types.UniTuple(numba.float64, 4), ir.VectorType(ir.DoubleType(), 4)
+    lanes = [ir.IntType(32)(lane) for lane in range(4)]
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        table, place, stride, weights = arguments
+        data, total = context.make_array(signature.args[0])(context, builder, table).data, None
+        for weight in cgutils.unpack_tuple(builder, weights):
+            row = builder.bitcast(builder.gep(data, [place]), vector.as_pointer())
+            spread = vector(ir.Undefined)
+            for lane in lanes:
+                spread = builder.insert_element(spread, weight, lane)
+            term = builder.fmul(builder.load(row, align=8), spread, flags=["contract"])
+            total = term if total is None else builder.fadd(total, term, flags=["contract"])
+            place = builder.add(place, stride)
+        return context.make_tuple(builder, four, [builder.extract_element(total, k) for k in lanes])
+
+    def supplied(typing: Any, table: Any, start: Any, stride: Any, weights: Any) -> Any:
+        if not isinstance(table, numba.types.Array) or (
+            (table.dtype, table.ndim, table.layout) != (numba.float64, 1, "C")
+        ):
+            raise numba.TypingError(f"mix_rows needs a flat, contiguous array of floats: {table}")
+        return four(table, numba.int64, numba.int64, four), generate
+
+    return _declared(supplied)

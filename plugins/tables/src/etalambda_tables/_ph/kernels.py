@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from etalambda import Array
-from etalambda.compiled import inlined, kernel, log
-from etalambda_tables._lookup import clamped, cubic, interpolate, item
+from etalambda.compiled import inlined, kernel, log, mix_rows, on_stack
+from etalambda_tables._lookup import clamped, interpolate, item
 
 # Where things start in the frame.
 BOX = 0  # lowest and highest p, lowest and highest h
@@ -26,11 +26,11 @@ X_ROWS = 15
 
 # Each interval has a row, and one more row holds only a START that nothing reaches.
 START, RATE = 0, 1
-BASIS = 2  # four cubics
+BASIS = 2  # four cubics, power by power
 FIRST = 18  # the first of its four B-splines
 ROOT = 19  # its start and its width, in the coordinate in which a root has the width 1
 Y_ROW = 21
-LINES = 21  # cubics of the enthalpies at y = 1 and y = 2
+LINES = 21  # two more: the enthalpies at y = 1 and y = 2
 X_ROW = 29
 
 BUCKETS = 4096  # for each axis
@@ -38,38 +38,61 @@ Y_ROOTS = 24
 LIQUID, VAPOUR, SUPERCRITICAL, TWO_PHASE, UNKNOWN = range(5)
 _BELOW_ONE = 1 - 2.0**-50
 _RUN = 256
+_new_run = on_stack(
+    np.dtype(
+        [(name, "f8", _RUN) for name in ("t", "s", "y", "bubble", "dew")]
+        + [(name, "i8", _RUN) for name in ("x_row", "y_row", "corner")]
+    )
+)
+
+Four = tuple[float, float, float, float]
+#: The row of an interval, and the share of it.
+Place = tuple[int, float]
 
 
 @inlined
-def _across(frame: Array, buckets: Any, x: float) -> tuple[int, float]:
-    """Return the row of the interval that holds x, and the share of it."""
-    start = item(frame, X_ROWS)
-    row = buckets[np.uint64(int(clamped((x - start) * item(frame, BUCKET_RATE), BUCKETS)))]
-    while x >= item(frame, row + X_ROW):
-        row += X_ROW
+def _x_bucket(frame: Array, x: float) -> int:
+    return int(clamped((x - item(frame, X_ROWS)) * item(frame, BUCKET_RATE), BUCKETS))
+
+
+@inlined
+def _y_bucket(y: float) -> int:
+    return BUCKETS + int(clamped(y * (BUCKETS / 4), BUCKETS))
+
+
+@inlined
+def _interval(frame: Array, buckets: Any, bucket: int, length: int, x: float) -> Place:
+    row = buckets[np.uint64(bucket)]
+    while x >= item(frame, row + length):
+        row += length
     return row, (x - item(frame, row)) * item(frame, row + RATE)
 
 
 @inlined
-def _height(frame: Array, row: int, t: float, h: float) -> tuple[float, float]:
-    """Return y, and the width of its strip."""
-    bubble, dew = cubic(frame, row + LINES, t), cubic(frame, row + LINES + 4, t)
-    # No branches: mixed phases would mispredict them.
-    liquid, vapour = 1.0 * (h < bubble), 1.0 * (h > dew)
-    wet = 1.0 - liquid - vapour
-    low = liquid * item(frame, EDGES) + wet * bubble + vapour * dew
-    width = liquid * bubble + wet * dew + vapour * item(frame, EDGES + 1) - low
-    share = (h - low) / width
-    share = share if share < _BELOW_ONE else _BELOW_ONE
-    return wet + 2.0 * vapour + share, width
+def _powers(t: float) -> Four:
+    return 1.0, t, t * t, t * t * t
 
 
 @inlined
-def _along(frame: Array, buckets: Any, y: float) -> tuple[int, float]:
-    row = buckets[np.uint64(BUCKETS + int(clamped(y * (BUCKETS / 4), BUCKETS)))]
-    while y >= item(frame, row + Y_ROW):
-        row += Y_ROW
-    return row, (y - item(frame, row)) * item(frame, row + RATE)
+def _slopes_of_powers(t: float) -> Four:
+    return 0.0, 1.0, 2 * t, 3 * t * t
+
+
+@inlined
+def _lines(frame: Array, row: int, powers: Four) -> tuple[float, float]:
+    bubble, dew, _, _ = mix_rows(frame, row + LINES, 2, powers)
+    return bubble, dew
+
+
+@inlined
+def _height(h: float, low: float, bubble: float, dew: float, high: float) -> tuple[float, float]:
+    """Return y, and the width of its strip."""
+    liquid, vapour = h < bubble, h > dew
+    start = low if liquid else dew if vapour else bubble
+    width = (bubble if liquid else high if vapour else dew) - start
+    share = (h - start) / width
+    share = share if share < _BELOW_ONE else _BELOW_ONE
+    return (0.0 if liquid else 2.0 if vapour else 1.0) + share, width
 
 
 @inlined
@@ -78,45 +101,22 @@ def _in_box(frame: Array, p: float, h: float) -> bool:
     return inside & (h >= item(frame, BOX + 2)) & (h <= item(frame, BOX + 3))
 
 
-Four = tuple[float, float, float, float]
-
-
 @inlined
-def _weights(frame: Array, row: int, t: float) -> Four:
-    at = row + BASIS
-    last = item(frame, at + 15) * (t * t * t)
-    first, second = cubic(frame, at, t), cubic(frame, at + 4, t)
-    return first, second, 1.0 - first - second - last, last
-
-
-@inlined
-def _slope(frame: Array, at: int, t: float) -> float:
-    return item(frame, at + 1) + t * (2 * item(frame, at + 2) + 3 * t * item(frame, at + 3))
-
-
-@inlined
-def _slope_weights(frame: Array, row: int, t: float) -> Four:
-    at = row + BASIS
-    first, second, last = _slope(frame, at, t), _slope(frame, at + 4, t), _slope(frame, at + 12, t)
-    return first, second, -first - second - last, last
-
-
-@inlined
-def _line(splines: Array, at: int, b: Four) -> float:
-    lower = b[0] * item(splines, at) + b[1] * item(splines, at + 2)
-    return lower + b[2] * item(splines, at + 4) + b[3] * item(splines, at + 6)
-
-
-@inlined
-def _patch(splines: Array, at: int, stride: int, a: Four, b: Four) -> float:
-    lower = a[0] * _line(splines, at, b) + a[1] * _line(splines, at + stride, b)
-    upper = a[2] * _line(splines, at + 2 * stride, b)
-    return lower + upper + a[3] * _line(splines, at + 3 * stride, b)
+def _weights(frame: Array, row: int, powers: Four) -> Four:
+    return mix_rows(frame, row + BASIS, 4, powers)
 
 
 @inlined
 def _corner(frame: Array, x_row: int, y_row: int) -> int:
     return 2 * int(item(frame, x_row + FIRST) * item(frame, COLUMNS) + item(frame, y_row + FIRST))
+
+
+@inlined
+def _patch(splines: Array, at: int, stride: int, a: Four, b: Four) -> tuple[float, float]:
+    """Return both fields."""
+    lower, upper = mix_rows(splines, at, stride, a), mix_rows(splines, at + 4, stride, a)
+    first = b[0] * lower[0] + b[1] * lower[2] + b[2] * upper[0] + b[3] * upper[2]
+    return first, b[0] * lower[1] + b[1] * lower[3] + b[2] * upper[1] + b[3] * upper[3]
 
 
 @inlined
@@ -126,51 +126,61 @@ def _in_roots(frame: Array, row: int, share: float) -> float:
 
 
 @kernel
+def _locate(frame: Array, buckets: Any, p: Array, h: Array, run: Any) -> int:
+    """Place the first states in the run's arrays, and return how many they are."""
+    count, low, high = min(_RUN, len(p)), frame[EDGES], frame[EDGES + 1]
+    # Short loops overlap more points in the processor than one long one, and some vectorise.
+    for i in range(count):
+        run.t[i] = log(p[i])
+        run.x_row[i] = _x_bucket(frame, run.t[i])
+    for i in range(count):
+        run.x_row[i], run.t[i] = _interval(frame, buckets, run.x_row[i], X_ROW, run.t[i])
+        run.bubble[i], run.dew[i] = _lines(frame, run.x_row[i], _powers(run.t[i]))
+    for i in range(count):
+        run.y[i] = _height(h[i], low, run.bubble[i], run.dew[i], high)[0]
+        run.y_row[i] = _y_bucket(run.y[i])
+    for i in range(count):
+        run.y_row[i], run.s[i] = _interval(frame, buckets, run.y_row[i], Y_ROW, run.y[i])
+        run.corner[i] = _corner(frame, run.x_row[i], run.y_row[i])
+    return count
+
+
+@inlined
+def _fields(frame: Array, splines: Array, stride: int, run: Any, i: int) -> tuple[float, float]:
+    a = _weights(frame, run.x_row[i], _powers(run.t[i]))
+    b = _weights(frame, run.y_row[i], _powers(run.s[i]))
+    return _patch(splines, run.corner[i], stride, a, b)
+
+
+@kernel
 def values(
     frame: Array, buckets: Any, splines: Array, p: Array, h: Array, first: Array, second: Array
 ) -> None:
     """Write both fields. The states must lie in the box, or their values mean nothing."""
-    stride = 2 * int(frame[COLUMNS])
-    # Short loops overlap more points in the processor than one long one.
-    t, s = np.empty(_RUN), np.empty(_RUN)
-    x_rows, y_rows = np.empty(_RUN, np.int64), np.empty(_RUN, np.int64)
-    corners = np.empty(_RUN, np.int64)
+    run, stride = _new_run(), 2 * int(frame[COLUMNS])
     for start in range(0, len(p), _RUN):
-        count = min(_RUN, len(p) - start)
-        for i in range(count):
-            t[i] = log(item(p, start + i))
-        for i in range(count):
-            x_rows[i], t[i] = _across(frame, buckets, t[i])
-        for i in range(count):
-            s[i] = _height(frame, x_rows[i], t[i], item(h, start + i))[0]
-        for i in range(count):
-            y_rows[i], s[i] = _along(frame, buckets, s[i])
-            corners[i] = _corner(frame, x_rows[i], y_rows[i])
-        for i in range(count):
-            a, b = _weights(frame, x_rows[i], t[i]), _weights(frame, y_rows[i], s[i])
-            at = corners[i]
-            first[np.uint64(start + i)] = _patch(splines, at, stride, a, b)
-            second[np.uint64(start + i)] = _patch(splines, at + 1, stride, a, b)
+        for i in range(_locate(frame, buckets, p[start:], h[start:], run)):
+            own = np.uint64(start + i)
+            first[own], second[own] = _fields(frame, splines, stride, run, i)
 
 
 @inlined
 def _gradient(
-    frame: Array, buckets: Any, splines: Array, field: int, p: float, h: float
-) -> tuple[float, float, float, float, float]:
-    """Return both fields, one's derivatives by p and by h, and that of h by p at constant y."""
-    x_row, t = _across(frame, buckets, log(p))
-    y, width = _height(frame, x_row, t, h)
-    y_row, s = _along(frame, buckets, y)
+    frame: Array, splines: Array, field: int, p: float, h: float, x: Place, y: Place
+) -> tuple[float, float, float]:
+    """Return a field's derivatives by p and by h, and that of h by p at constant y."""
+    (x_row, t), (y_row, s) = x, y
+    bubble, dew = _lines(frame, x_row, _powers(t))
+    height, width = _height(h, frame[EDGES], bubble, dew, frame[EDGES + 1])
     at, stride = _corner(frame, x_row, y_row), 2 * int(frame[COLUMNS])
-    a, b = _weights(frame, x_row, t), _weights(frame, y_row, s)
-    by_t = _patch(splines, at + field, stride, _slope_weights(frame, x_row, t), b)
-    by_s = _patch(splines, at + field, stride, a, _slope_weights(frame, y_row, s))
-    by_h = by_s * item(frame, y_row + RATE) / width
-    drift = max(1 - abs(y - 1), 0.0) * _slope(frame, x_row + LINES, t)
-    drift += max(1 - abs(y - 2), 0.0) * _slope(frame, x_row + LINES + 4, t)
+    a, b = _weights(frame, x_row, _powers(t)), _weights(frame, y_row, _powers(s))
+    by_t = _patch(splines, at, stride, _weights(frame, x_row, _slopes_of_powers(t)), b)
+    by_s = _patch(splines, at, stride, a, _weights(frame, y_row, _slopes_of_powers(s)))
+    by_h = (by_s[1] if field else by_s[0]) * item(frame, y_row + RATE) / width
+    of_bubble, of_dew = _lines(frame, x_row, _slopes_of_powers(t))
+    drift = max(1 - abs(height - 1), 0.0) * of_bubble + max(1 - abs(height - 2), 0.0) * of_dew
     rate = item(frame, x_row + RATE) / p
-    first, second = _patch(splines, at, stride, a, b), _patch(splines, at + 1, stride, a, b)
-    return first, second, (by_t - by_h * drift) * rate, by_h, drift * rate
+    return ((by_t[1] if field else by_t[0]) - by_h * drift) * rate, by_h, drift * rate
 
 
 @kernel
@@ -178,14 +188,23 @@ def slopes(
     frame: Array, buckets: Any, splines: Array, field: int, p: Array, h: Array, found: Array
 ) -> None:
     """Write the three derivatives of `_gradient` as rows."""
-    for i in range(len(p)):
-        _, _, by_p, by_h, drift = _gradient(frame, buckets, splines, field, p[i], h[i])
-        found[0, i], found[1, i], found[2, i] = by_p, by_h, drift
+    run = _new_run()
+    for start in range(0, len(p), _RUN):
+        for i in range(_locate(frame, buckets, p[start:], h[start:], run)):
+            at, x, y = np.uint64(start + i), (run.x_row[i], run.t[i]), (run.y_row[i], run.s[i])
+            by_p, by_h, drift = _gradient(frame, splines, field, p[at], h[at], x, y)
+            found[0, at], found[1, at], found[2, at] = by_p, by_h, drift
 
 
 def at_point(frame: Array, buckets: Any, splines: Array, p: float, h: float) -> Four:
     """Return T, density and its derivatives by p and by h, from the splines of T and volume."""
-    T, volume, by_p, by_h, _ = _gradient(frame, buckets, splines, 1, p, h)
+    x_row, t = x = _interval(frame, buckets, _x_bucket(frame, log(p)), X_ROW, log(p))
+    bubble, dew = _lines(frame, x_row, _powers(t))
+    height = _height(h, frame[EDGES], bubble, dew, frame[EDGES + 1])[0]
+    y_row, s = y = _interval(frame, buckets, _y_bucket(height), Y_ROW, height)
+    a, b = _weights(frame, x_row, _powers(t)), _weights(frame, y_row, _powers(s))
+    T, volume = _patch(splines, _corner(frame, x_row, y_row), 2 * int(frame[COLUMNS]), a, b)
+    by_p, by_h, _ = _gradient(frame, splines, 1, p, h, x, y)
     return T, 1 / volume, -by_p / volume**2, -by_h / volume**2
 
 
@@ -198,22 +217,21 @@ def places(
     The margin tells how near another phase lies, in y or in relative temperature. The first field
     of `splines` is T.
     """
-    stride = 2 * int(frame[COLUMNS])
-    for i in range(len(p)):
-        x_row, t = _across(frame, buckets, log(p[i]))
-        y = _height(frame, x_row, t, h[i])[0]
-        y_row, s = _along(frame, buckets, y)
-        strip = int(clamped(y, 3))
-        own = TWO_PHASE if strip == 1 else strip // 2
-        margin = min(abs(y - 1), abs(y - 2)) if p[i] < frame[CAP + 1] else 1.0
-        if p[i] >= frame[CRITICAL + 1]:
-            a, b = _weights(frame, x_row, t), _weights(frame, y_row, s)
-            excess = _patch(splines, _corner(frame, x_row, y_row), stride, a, b) / frame[CRITICAL]
-            own, margin = SUPERCRITICAL if excess >= 1 else LIQUID, min(margin, abs(excess - 1))
-        in_cap = (strip == 1) & (p[i] > frame[CAP]) & (p[i] < frame[CAP + 1])
-        phase[i] = UNKNOWN if in_cap or not _in_box(frame, p[i], h[i]) else own
-        found[0, i], found[1, i] = _in_roots(frame, x_row, t), _in_roots(frame, y_row, s)
-        found[2, i] = margin
+    run, stride = _new_run(), 2 * int(frame[COLUMNS])
+    for start in range(0, len(p), _RUN):
+        for i in range(_locate(frame, buckets, p[start:], h[start:], run)):
+            at, y = np.uint64(start + i), run.y[i]
+            strip = int(clamped(y, 3))
+            own = TWO_PHASE if strip == 1 else strip // 2
+            margin = min(abs(y - 1), abs(y - 2)) if p[at] < frame[CAP + 1] else 1.0
+            if p[at] >= frame[CRITICAL + 1]:
+                excess = _fields(frame, splines, stride, run, i)[0] / frame[CRITICAL] - 1
+                own, margin = SUPERCRITICAL if excess >= 0 else LIQUID, min(margin, abs(excess))
+            in_cap = (strip == 1) & (p[at] > frame[CAP]) & (p[at] < frame[CAP + 1])
+            phase[at] = UNKNOWN if in_cap or not _in_box(frame, p[at], h[at]) else own
+            found[0, at] = _in_roots(frame, run.x_row[i], run.t[i])
+            found[1, at] = _in_roots(frame, run.y_row[i], run.s[i])
+            found[2, at] = margin
 
 
 @kernel

@@ -28,6 +28,8 @@ class Axis:
         self.first = last - 3
         points = knots[:-1, None] + self.widths[:, None] * _cubics.POINTS
         self.basis = _cubics.fit_curves(_de_boor(knots.repeat(repeats), last, points), 1.0)[0]
+        # Their sum must be 1 to the last digit, or a liquid's volume gets a false slope.
+        self.basis[:, 2] += (1, 0, 0, 0) - self.basis.sum(axis=1)
         outer = (repeats[:-1] > 1) | (repeats[1:] > 1)
         self.sites = np.union1d(knots, _midpoints(knots)[outer])
         self.between = _midpoints(self.sites)

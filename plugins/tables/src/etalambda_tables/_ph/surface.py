@@ -259,10 +259,11 @@ def _join_strips(splines: Array, along: Axis, widths: Array) -> None:
 def _frame(strips: Strips, across: Axis, along: Axis, lines: Array) -> Array:
     def rows(axis: Axis, roots: Array, *more: Array) -> Array:
         place = np.interp(axis.knots, roots, np.arange(len(roots)))
-        shared = axis.knots[:-1], 1 / axis.widths, axis.basis.reshape(-1, 16), axis.first
+        basis = axis.basis.swapaxes(1, 2).reshape(-1, 16)
+        shared = axis.knots[:-1], 1 / axis.widths, basis, axis.first
         return np.append(np.column_stack([*shared, place[:-1], np.diff(place), *more]), 1e300)
 
-    x_rows = rows(across, strips.x_roots, *map(across.cubics, lines.T))
+    x_rows = rows(across, strips.x_roots, np.dstack([*map(across.cubics, lines.T)]).reshape(-1, 8))
     equation = strips.library.equation
     head = np.empty(kernels.X_ROWS)
     head[kernels.BOX :][:4] = strips.box
