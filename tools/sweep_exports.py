@@ -7,9 +7,13 @@ range, the one that it advises must work. The exit status is 1 if any export fai
 
 import argparse
 import contextlib
+import ctypes
 import io
+import operator
 import random
 import re
+import shutil
+import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
@@ -31,6 +35,12 @@ WORKBOOK_TOLERANCE = 3e-3
 COLUMNS = {"density": 1, "enthalpy": 1e3, "entropy": 1e3, "cp": 1e3}
 COLUMNS |= {"viscosity": 1e-6, "conductivity": 1e-3, "prandtl": 1}
 FIRST_ROW = 5
+STRICT = ["-std=c99", "-Wall", "-Wextra", "-Werror", "-pedantic"]
+C_FIELDS = ["T", "density", "entropy", "surface_tension"] + [
+    f"{side}.{name}"
+    for side in ("liquid", "vapour")
+    for name in ("viscosity", "conductivity", "density", "cp")
+]
 
 Ranges = dict[str, str]
 
@@ -80,7 +90,7 @@ def export(fluid: el.Fluid, ranges: Ranges, path: Path, *more: str) -> tuple[str
 
 
 def check_c(fluid: el.Fluid, usual: Ranges, folder: Path, tolerance: float) -> tuple[str, Ranges]:
-    """The command's own report comes from fresh states."""
+    """Read the command's own report and, where there is a compiler, call the file too."""
     path, wanted = folder / "fluid.c", {name: usual[name] for name in ("p", "enthalpy")}
     printed, ranges = export(fluid, wanted, path, "--tolerance", str(tolerance))
     rows = re.findall(r"^fluid_(\w+)_ph\(p, h\) +(\S+) % +(\S+) % +(\S+)", printed, re.M)
@@ -95,7 +105,48 @@ def check_c(fluid: el.Fluid, usual: Ranges, folder: Path, tolerance: float) -> t
     )
     if holes or errors[worst] > tolerance or given_up > MOST_GIVEN_UP or size > LARGEST_C_FILE:
         raise Failure(f"{found}, holes in {holes}")
+    if shutil.which("cc"):
+        found += f", {compiled_error(fluid, path, tolerance):.1e} compiled"
     return found, ranges
+
+
+def compiled_error(fluid: el.Fluid, source: Path, tolerance: float) -> float:
+    """Return the worst error on fresh states outside the neighbourhood of the critical point."""
+    pattern = r"from (\S+) to (\S+) Pa and from (\S+) to (\S+) J"
+    box, *near = np.array(re.findall(pattern, source.with_suffix(".h").read_text()), float)
+    draw, functions = np.random.default_rng(1).uniform, load(source)
+    p, h = np.exp(draw(*np.log(box[:2]), 1000)), draw(box[2], box[3], 1000)
+    for p_low, p_high, h_low, h_high in near:
+        kept = (p < p_low) | (p > p_high) | (h < h_low) | (h > h_high)
+        p, h = p[kept], h[kept]
+    exact = el.si.flash(fluid, p=p, enthalpy=h, invalid="nan")
+    floors, worst = {"entropy": 8.314 / fluid.si.molar_mass}, 0.0
+    for name in C_FIELDS:
+        values = functions[f"{name.replace('.', '_')}_ph"](p, h)
+        expected = operator.attrgetter(name)(exact)
+        errors = np.abs(values - expected) / np.maximum(np.abs(expected), floors.get(name, 0))
+        given_up = np.mean(np.isnan(values) & ~np.isnan(expected))
+        worst = np.fmax.reduce(errors, initial=worst)
+        if worst > tolerance or given_up > 2 * MOST_GIVEN_UP * (name not in C_FIELDS[:3]):
+            raise Failure(f"compiled, {name} is {worst:.1e} off, {100 * given_up:.1f} % given up")
+    return float(worst)
+
+
+def names_in(source: Path) -> list[str]:
+    return re.findall(r"^double (\w+)\(", source.with_suffix(".h").read_text(), re.M)
+
+
+def load(source: Path) -> dict[str, Any]:
+    """Compile an export, and return its functions without their prefix, for arrays."""
+    # A library is loaded only once under one name.
+    library = Path(tempfile.mkdtemp(dir=source.parent), "export.so")
+    subprocess.run(["cc", *STRICT, "-shared", "-fPIC", source, "-o", library, "-lm"], check=True)
+    compiled, functions = ctypes.CDLL(str(library)), {}
+    for name in names_in(source):
+        function = compiled[name]
+        function.restype, function.argtypes = ctypes.c_double, [ctypes.c_double] * 2
+        functions[name.partition("_")[2]] = np.vectorize(function, otypes=[float])
+    return functions
 
 
 def check_simscape(fluid: el.Fluid, usual: Ranges, folder: Path, _: float) -> tuple[str, Ranges]:

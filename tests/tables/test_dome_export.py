@@ -1,6 +1,5 @@
 """`etalambda export` in (p, h): the compiled C file against the library."""
 
-import ctypes
 import operator
 import re
 import shutil
@@ -8,35 +7,15 @@ import subprocess
 
 import numpy as np
 import pytest
+from sweep_exports import C_FIELDS, STRICT, load, names_in
 
 import etalambda as el
 from etalambda._cli.app import run
-
-STRICT = ["-std=c99", "-Wall", "-Wextra", "-Werror", "-pedantic"]
-OF_A_PHASE = ("viscosity", "conductivity", "density", "cp")
-FIELDS = ("T", "density", "entropy", "surface_tension")
-FIELDS += tuple(f"{side}.{name}" for side in ("liquid", "vapour") for name in OF_A_PHASE)
 
 pytestmark = [
     pytest.mark.skipif(not shutil.which("cc"), reason="there is no C compiler"),
     pytest.mark.filterwarnings("ignore:invalid value encountered"),
 ]
-
-
-def names_in(source):
-    return re.findall(r"^double (\w+)\(", source.with_suffix(".h").read_text(), re.M)
-
-
-def load(source):
-    """Compile an export, and return its functions without their prefix, for arrays."""
-    library = source.with_suffix(".so")
-    subprocess.run(["cc", *STRICT, "-shared", "-fPIC", source, "-o", library, "-lm"], check=True)
-    compiled, functions = ctypes.CDLL(str(library)), {}
-    for name in names_in(source):
-        function = compiled[name]
-        function.restype, function.argtypes = ctypes.c_double, [ctypes.c_double] * 2
-        functions[name.partition("_")[2]] = np.vectorize(function, otypes=[float])
-    return functions
 
 
 @pytest.fixture(scope="module")
@@ -73,7 +52,7 @@ def states():
 def test_every_function_follows_the_library(r454c, source, states):
     assert source.stat().st_size < 10e6
     exact = el.si.flash("R454C", p=states[0], enthalpy=states[1])
-    for name in FIELDS:
+    for name in C_FIELDS:
         values = r454c[f"{name.replace('.', '_')}_ph"](*states)
         np.testing.assert_allclose(values, operator.attrgetter(name)(exact), 1e-4, err_msg=name)
     np.testing.assert_allclose(r454c["quality_ph"](*states), exact.quality, 0, 1e-4)
