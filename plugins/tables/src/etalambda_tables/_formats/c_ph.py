@@ -32,8 +32,6 @@ _LAYOUT = (
     "BOX EDGES CAP CRITICAL X_COUNT Y_COUNT Y_ROWS COLUMNS X_ROWS START RATE BASIS FIRST Y_ROW "
     "LINES ROOT X_ROW Y_ROOTS"
 )
-# A liquid's compressibility is a small difference of these coefficients.
-_SPLINE_DIGITS = 15
 _SMOOTH = {
     "T": ("Temperature, K", "smooth(T_splines, p, h)"),
     "density": ("Density of both phases together, kg/m3", "1 / smooth(volume_splines, p, h)"),
@@ -84,11 +82,13 @@ def export(fields: Fields) -> Export:
     # A box that lies wholly around the critical point has nothing else to be measured on.
     sample = _Sample(fields, box, _CHECK_POINTS, None if inside == box else inside)
     arrays: dict[str, tuple[Array, int]] = {"frame": (fields.surface.frame, 17)}
+    digits = digits_for(fields.tolerance)
     for index, name in enumerate(FIELDS):
         own = fields.surface.splines[index // 2][index % 2 :: 2]
-        arrays[f"{name}_splines"] = own, _SPLINE_DIGITS
+        # A liquid's compressibility is a small difference of the volume's coefficients.
+        arrays[f"{name}_splines"] = own, 15 if name == "volume" else min(digits + 2, 15)
     for name, cells in fields.columns.items():
-        arrays[f"{name.replace('.', '_')}_cells"] = cells, digits_for(fields.tolerance)
+        arrays[f"{name.replace('.', '_')}_cells"] = cells, digits
 
     summary = [
         f"{library.fluid.name} {_sides(box)}, to a relative tolerance of {fields.tolerance:g}.",

@@ -127,6 +127,6 @@ def _template(name: str) -> str:
 def _array(name: str, numbers: Array, digits: int) -> str:
     # C has no empty arrays, and no literal for infinity.
     finite: Iterable[float] = np.minimum(numbers, 1e300).tolist()
-    text = ", ".join(map(f"%.{digits}g".__mod__, finite)) or "0"
+    text = ",".join(map(f"%.{digits}g".__mod__, finite)) or "0"
     lines = "\n    ".join(re.findall(r"\S.{0,94}(?:,|$)", text))
     return f"static const double {name}[] = {{\n    {lines}\n}};"

@@ -31,8 +31,17 @@ def build(strips: Strips, tolerance: float, progress: Callable[[], None]) -> dic
 
     roots = len(strips.x_roots) - 1, len(strips.y_roots) - 1
     levels = _cells.refine(roots, sample, tolerance, _DEEPEST, (0.0,) * len(fields))
+    levels = [own._replace(coefficients=_rounded(own.coefficients, tolerance)) for own in levels]
     empty = np.full(roots[0] * roots[1], float(EMPTY))
     return {name: _cells.pack(empty, 0, levels, index) for index, name in enumerate(fields)}
+
+
+def _rounded(coefficients: Array, tolerance: float) -> Array:
+    """Drop the digits below a thousandth of the tolerance, which would be half of a C file."""
+    with np.errstate(all="ignore"):
+        unit = 10 ** np.floor(np.log10(1e-4 * tolerance * np.abs(coefficients[..., :1, :1])))
+        found: Array = np.where(unit > 0, np.round(coefficients / unit) * unit, coefficients)
+    return found
 
 
 def _sample(strips: Strips, fields: list[str], points: Array, pending: Any) -> tuple[Any, Array]:
