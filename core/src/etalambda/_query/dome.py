@@ -12,7 +12,7 @@ from etalambda import eos
 from etalambda._query import derivatives, two_phases
 from etalambda._query.plan import Plan
 from etalambda._query.point_models import OnDemand, point_models
-from etalambda._query.zeros import NO_OFFSETS, offset_of
+from etalambda._query.zeros import NO_OFFSETS
 from etalambda._records import (
     DENSEST,
     HOTTEST,
@@ -60,7 +60,7 @@ class _Levered(WetPoint):
 
 
 class PureDome:
-    """At a given T or p, the lever rule between the two ends that `point_solver` gives."""
+    """The source of a pure fluid's two phases."""
 
     def __init__(self, plan: Plan, source: Source) -> None:
         self._plan, self._source, self.molar_mass = plan, source, source.molar_mass
@@ -96,50 +96,20 @@ class PureDome:
         return divide
 
     def _divider(self, pair: eos.Pair) -> Divide:
-        fixed, varied = pair.split(",")
-        solver, source, molar_mass = self._plan.solver, self._source, self.molar_mass
+        offered = pair != "T,p" and self._plan.solver.offered("point_splitter", pair)
 
-        def by_equation(first: float, second: float, molar_quality: bool) -> WetPoint | None:
+        def divide(first: float, second: float, molar_quality: bool) -> WetPoint | None:
             found: Any = offered and offered(first, second)
-            if not _stands(found, molar_mass):
-                if (split := _split_array(self._plan, pair, first, second, molar_quality)) is None:
-                    return None
-                found = [values.item() for values in split[:5]]
-            T, p, share, dense, thin = found[:5]
-            liquid = Point(source, (T, p, dense, eos.LIQUID))
-            return WetPoint(self, liquid, Point(source, (T, p, thin, eos.VAPOUR)), share, share)
+            if _stands(found, self.molar_mass):
+                return _Levered(self, found)
+            if (split := _split_array(self._plan, pair, first, second, molar_quality)) is None:
+                return None
+            T, p, share, dense, thin = (values.item() for values in split[:5])
+            liquid = Point(self._source, (T, p, dense, eos.LIQUID))
+            vapour = Point(self._source, (T, p, thin, eos.VAPOUR))
+            return WetPoint(self, liquid, vapour, share, share)
 
-        by_ends = fixed in ("T", "p") and varied != "p"
-        saturate = by_ends and solver.offered("point_solver", f"{fixed},quality")
-        offered = None if saturate or varied == "p" else solver.offered("point_splitter", pair)
-        if not saturate:
-            return by_equation
-        # The points' energies are on the caller's zero.
-        offset = offset_of(varied, self._plan.zero) * molar_mass
-        place, work = 3 if varied == "entropy" else 2, float(varied == "internal_energy")
-        densest = DENSEST / molar_mass
-
-        def by_lever(first: float, second: float, molar_quality: bool) -> WetPoint | None:
-            if wet := self.plainly_wet[pair](first, second):
-                return wet
-            bubble, dew = saturate(first, 0.0), saturate(first, 1.0)
-            (T, p, dense, region), (_, _, thin, other) = bubble, dew
-            plausible = 0 < T <= HOTTEST and 0 < p / MOST_FLOW_WORK <= thin < dense <= densest
-            if region == eos.LIQUID and other == eos.VAPOUR and plausible:
-                liquid, vapour, share = Point(source, bubble), Point(source, dew), second
-                if varied == "density":
-                    share = (dense / second - 1) / (dense / thin - 1) if second else math.nan
-                elif varied != "quality":
-                    # Reading the points' own fields is slower.
-                    below = liquid._energies = source.energies(T, dense)
-                    above = vapour._energies = source.energies(T, thin)
-                    low, high = below[place] - work * p / dense, above[place] - work * p / thin
-                    share = (second + offset - low) / (high - low) if high > low else math.nan
-                if 0 <= share <= 1:
-                    return WetPoint(self, liquid, vapour, share, share)
-            return by_equation(first, second, molar_quality)
-
-        return by_lever
+        return divide
 
     def tangents(self, point: WetPoint) -> Any:
         ends = (

@@ -22,29 +22,6 @@ _WET = math.nan, math.nan, math.nan, eos.TWO_PHASE
 _UNDIVIDED = cast(eos.Divided, (*[math.nan] * 5, (), (), eos.NO_STATE, (), (), (), ()))
 
 
-def lever(equation: eos.Equation, own_pair: eos.Pair) -> Divide | None:
-    """Return a pure fluid's `point_splitter` for one of the equation's own pairs."""
-    fixed, varied = own_pair.split(",")
-    saturate = equation.point_solver("T,quality" if fixed == "T" else "p,quality")
-    if saturate is None or (energies := equation.point_energies()) is None:
-        return None
-    reducing = equation.reducing_temperature, equation.reducing_density
-
-    def divide(first: float, second: float) -> eos.Divided:
-        (T, p, liquid, bubble), (_, _, vapour, dew) = saturate(first, 0.0), saturate(first, 1.0)
-        if not (bubble == eos.LIQUID and dew == eos.VAPOUR and liquid > vapour):
-            return _UNDIVIDED
-        ends, share = (energies(T, liquid), energies(T, vapour)), second
-        if varied == "density":
-            share = (liquid / second - 1) / (liquid / vapour - 1)
-        elif varied != "quality":
-            low, high = (end[2] if varied == "enthalpy" else end[3] for end in ends)
-            share = (second - low) / (high - low)
-        return T, p, share, liquid, vapour, (1.0,), (1.0,), eos.TWO_PHASE, *ends, reducing, reducing
-
-    return divide
-
-
 def splitter(
     line_at: Callable[[float, float], Line],
     locate: Locate,

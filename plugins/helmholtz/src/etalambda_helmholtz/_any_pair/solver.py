@@ -203,9 +203,9 @@ class AnyPair:
 
     def point_splitter(self, pair: eos.Pair) -> point.Divide | None:
         equation, own, (one, other) = self._equation, OWN_PAIRS[pair], pair.split(",")
-        mixture, warmest = self._fluid.is_mixture, self._twins_below(pair)
-        if not (divide := equation.point_splitter(own) if mixture else point.lever(equation, own)):
+        if not (divide := equation.point_splitter(own)):
             return None
+        warmest = self._twins_below(pair)
         return point.splitter(
             lambda first, second: Line(equation, self._fluid, {one: first, other: second}, own),
             self._locator(pair),
