@@ -63,8 +63,10 @@ def set_up(python: Path, groups: list[str], pins: list[str]) -> None:
 
     def pip_install(*arguments: str) -> None:
         command = [str(python), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+        # Few of the modules are ever imported, so Python compiles those when they are.
+        command += ["--no-compile", *arguments, *pins]
         # stdout is kept for the command that the user asked for.
-        subprocess.run([*command, *arguments, *pins], check=True, stdout=sys.stderr)
+        subprocess.run(command, check=True, stdout=sys.stderr)
 
     environment = python.parents[1]
     contents = b"".join(bytes(file) + file.read_bytes() for file in PROJECT_FILES)
@@ -90,6 +92,7 @@ def main(command: str = "", *arguments: str) -> int:
         sys.exit(__doc__)
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("error: etalambda needs Python 3.11 or later")
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     environment = ROOT / (".venv-floors" if command == "floors" else ".venv")
     python = environment / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
     try:

@@ -27,7 +27,7 @@ def folder(name):
         overlay.parent.mkdir(exist_ok=True)
         with tempfile.TemporaryDirectory(dir=overlay.parent) as work:
             draft = Path(work, "draft")
-            pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps"]
+            pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--no-compile"]
             subprocess.run([*pip, "--target", draft, *REQUIREMENTS[name]], check=True)
             with contextlib.suppress(OSError):  # another worker was faster
                 draft.rename(overlay)
