@@ -114,8 +114,8 @@ def compiled_error(fluid: el.Fluid, source: Path, tolerance: float) -> float:
     """Return the worst error on fresh states outside the neighbourhood of the critical point."""
     pattern = r"from (\S+) to (\S+) Pa and from (\S+) to (\S+) J"
     box, *near = np.array(re.findall(pattern, source.with_suffix(".h").read_text()), float)
-    draw, functions = np.random.default_rng(1).uniform, load(source)
-    p, h = np.exp(draw(*np.log(box[:2]), 1000)), draw(box[2], box[3], 1000)
+    draw: Any = np.random.default_rng(1).uniform
+    p, h, functions = np.exp(draw(*np.log(box[:2]), 1000)), draw(*box[2:], 1000), load(source)
     for p_low, p_high, h_low, h_high in near:
         kept = (p < p_low) | (p > p_high) | (h < h_low) | (h > h_high)
         p, h = p[kept], h[kept]

@@ -103,7 +103,8 @@ def _in_box(frame: Array, p: float, h: float) -> bool:
 
 @inlined
 def _weights(frame: Array, row: int, powers: Four) -> Four:
-    return mix_rows(frame, row + BASIS, 4, powers)
+    weights: Four = mix_rows(frame, row + BASIS, 4, powers)
+    return weights
 
 
 @inlined
