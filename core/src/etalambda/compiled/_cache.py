@@ -28,6 +28,11 @@ _log = logging.getLogger("etalambda.compiled")
 _warned = _told = False
 # These shape the machine code of every kernel.
 _COMPILER = [file.read_bytes() for file in sorted(Path(__file__).parent.glob("_[a-z]*.py"))]
+# Before numba 0.62 these names start with an underscore.
+_GivenFolder, _BesideTheSource, _UsersFolder = (
+    vars(caching).get(f"{name}CacheLocator") or vars(caching)[f"_{name}CacheLocator"]
+    for name in ("UserProvided", "InTree", "UserWide")
+)
 
 
 def warn_once(folder: str, trouble: str) -> None:
@@ -68,7 +73,7 @@ class _CheckedFile(caching.IndexDataCacheFile):  # type: ignore[misc]
         return data if (stamp, saved_key) == (self._source_stamp, key) else None
 
 
-class _Anywhere(caching.InTreeCacheLocator):  # type: ignore[misc]
+class _Anywhere(_BesideTheSource):  # type: ignore[misc, valid-type]
     """Stands in for numba's choice of one folder, which fails where none is writable."""
 
     @classmethod
@@ -87,10 +92,12 @@ class SafeCache(caching.FunctionCache):  # type: ignore[misc]
         super().__init__(function)
         self._options = options
         self._cache_path: str | None = None
-        kinds = [caching.InTreeCacheLocator, caching.UserWideCacheLocator]
         # numba's own order. Each folder is read, up to the first that is writable.
         self._folders: list[str] = []
-        for kind in [caching.UserProvidedCacheLocator] * bool(numba.config.CACHE_DIR) + kinds:
+        for kind in [_GivenFolder] * bool(numba.config.CACHE_DIR) + [
+            _BesideTheSource,
+            _UsersFolder,
+        ]:
             locator = kind(function, function.__code__.co_filename)
             self._folders.append(locator.get_cache_path())
             with contextlib.suppress(OSError):

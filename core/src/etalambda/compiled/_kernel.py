@@ -66,7 +66,7 @@ def compiling(mode: str) -> Iterator[None]:
             "never", even a kernel that is compiled already runs as Python, unless it cannot.
 
     Examples:
-        >>> from etalambda.compiled import exp
+        >>> from etalambda.compiled import compiling, exp
         >>> with compiling("never"):
         ...     exp(0.0)
         1.0
@@ -213,7 +213,7 @@ def is_compiled(function: Callable[..., Any]) -> bool:
         function: A kernel.
 
     Examples:
-        >>> from etalambda.compiled import exp
+        >>> from etalambda.compiled import compiling, exp, is_compiled
         >>> with compiling("never"):
         ...     is_compiled(exp)
         False
