@@ -1,4 +1,5 @@
 import atexit
+import gc
 import os
 import shutil
 import tempfile
@@ -15,3 +16,5 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # The checksums of written files stay out of the home folder.
 os.environ["XDG_CACHE_HOME"] = tempfile.mkdtemp(prefix="etalambda-tests-")
 atexit.register(shutil.rmtree, os.environ["XDG_CACHE_HOME"], ignore_errors=True)
+# With the oracles and the compiler loaded, each sweep for garbage walks millions of objects.
+gc.set_threshold(100_000)
