@@ -103,6 +103,8 @@ def main(command: str = "", *arguments: str) -> int:
         return subprocess.call([python, "-m", "etalambda", *arguments])
     if command == "python":
         return subprocess.call([python, *arguments])
+    # The workers fill the cores already. An old OpenBLAS also rounds otherwise on more threads.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     tests = [["-m", "pytest", *(arguments or ["--numprocesses=auto", "--maxprocesses=4"])]]
     steps = {"lint": LINT, "docs": [["-m", "zensical", "build", "--clean", "--strict"]]}.get(
         command, tests

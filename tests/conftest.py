@@ -11,8 +11,6 @@ settings.load_profile("seeded")
 
 # So that no test's last digits depend on which tests ran before it. Those of `compiled` choose.
 os.environ.setdefault("ETALAMBDA_COMPILE", "always")
-# The workers fill the cores already, and idle threads of the linear algebra spin.
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # The checksums of written files stay out of the home folder.
 os.environ["XDG_CACHE_HOME"] = tempfile.mkdtemp(prefix="etalambda-tests-")
 atexit.register(shutil.rmtree, os.environ["XDG_CACHE_HOME"], ignore_errors=True)
