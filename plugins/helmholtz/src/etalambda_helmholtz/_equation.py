@@ -6,6 +6,7 @@ The fast solver proposes, `Trust` says where that stands, and the search answers
 import logging
 import math
 from collections.abc import Callable, Mapping, Sequence
+from typing import ClassVar
 
 import numpy as np
 
@@ -34,6 +35,7 @@ class Helmholtz(Fixed, eos.Equation):
     #: A pure fluid needs neither, as its envelope alone decides its phase.
     trust: Trust | None = None
     _search: Search | None = None
+    _last_traced: ClassVar[tuple[object, Envelope | None]] = None, None
 
     def __init__(
         self, fluid: Fluid, records: Sequence[Record], pairs: Mapping[tuple[str, ...], Record]
@@ -58,7 +60,7 @@ class Helmholtz(Fixed, eos.Equation):
         self.key = stored.key_of(fluid, records, pairs, lowest)
         self.stored = known = stored.load(fluid.name, self.key)
         self._ledger.tell("its envelope is stored" if known else "its envelope is being traced")
-        self.envelope = Envelope(*known[1:4]) if known else trace(mixture, fluid, lowest)
+        self.envelope = Envelope(*known[1:4]) if known else self._trace(fluid, lowest)
         if not (len(self.envelope.nodes) or fluid.is_mixture):
             raise FluidError(f"{fluid.name}: no saturation line was found, so no phase can be told")
         tables["boundary"] = boundary = build_boundary(
@@ -82,6 +84,14 @@ class Helmholtz(Fixed, eos.Equation):
             flash = Flash(self, self.fast, Blend(fluid, mixture), known.sketch if known else None)
             self.trust = Trust(flash, self.envelope, known)
             self._search = Search(self.trust, self._ledger)
+
+    def _trace(self, fluid: Fluid, lowest: float) -> Envelope:
+        """A new mixture is bound twice in a row: to find its critical point, and then with it."""
+        known, envelope = Helmholtz._last_traced
+        if envelope is None or known != (self.key, fluid.composition):
+            envelope = trace(self._mixture, fluid, lowest)
+            Helmholtz._last_traced = (self.key, fluid.composition), envelope
+        return envelope
 
     @cached_property
     def limits(self) -> Limits:
