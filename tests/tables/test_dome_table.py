@@ -12,6 +12,7 @@ import pytest
 
 import etalambda as el
 from etalambda_tables import tabulate
+from etalambda_tables._formats import c_ph
 
 #: In bar and kJ/kg, and the tolerance.
 BOXES = {"R448A": (2, 20, 180, 450, 1e-4), "R744": (20, 120, 170, 500, 3e-3)}
@@ -233,6 +234,29 @@ def test_units_containers_pickles_and_changed_inputs():
     many = table.si.flash(p=8e5, enthalpy=np.resize(h, 150_000))
     assert (many.density[-3:] == expected).all()
     assert np.isnan(many.liquid.cp[-3:]).tolist() == [False, False, True]
+
+
+def test_a_model_of_one_composition_at_a_time_is_asked_for_few(monkeypatch):
+    mixtures = set()
+
+    def compute(state):
+        mixtures.add(state.fluid.name)
+        return 10 + state.density / 10 + 300 * state.molar_mass
+
+    own = {"compute": compute, "unit": "uPa*s", "citations": "-", "uncertainty": 0.1}
+    box = (4, 6, 200, 420)
+    table = table_of("R454C", *box, 1e-4, model=el.Model(name="own", **own))
+    assert 10 < len(mixtures) < 100
+
+    states, twin = fresh_states(table, box), el.Model(name="twin", any_composition=True, **own)
+    exact, ours = el.si.flash("R454C", **states, model=twin), table.si.flash(**states)
+    for field in map(operator.attrgetter, ("liquid.viscosity", "vapour.viscosity")):
+        np.testing.assert_allclose(field(ours), field(exact), 1e-4)
+
+    monkeypatch.setattr(c_ph, "_SLOW_POINTS", 6)
+    found = {own.name: own.coverage for own in c_ph.export(table._fields).functions}
+    assert 0 < found["liquid_viscosity_ph"].largest_error < 1e-4
+    assert len(mixtures) < 150
 
 
 def test_a_rough_model_of_one_phase_and_another_zero():

@@ -49,6 +49,17 @@ class Library(NamedTuple):
         return {name: getattr(model, "name", model) for name, model in self.model.items()}
 
     @property
+    def slow_in_the_glide(self) -> set[str]:
+        """The properties whose model needs a new mixture for each phase of each wet state."""
+        registered = {(str(own.property), own.name): own for own in self.engine.models()}
+        models = {
+            name: registered[name, own] if isinstance(own, str) else own
+            for name, own in self.model.items()
+        }
+        slow = {name for name, own in models.items() if not own.any_composition}
+        return slow if self.fluid.is_mixture else set()
+
+    @property
     def gas_constant(self) -> float:
         return self.equation.gas_constant / self.fluid.si.molar_mass
 

@@ -24,7 +24,7 @@ from etalambda_tables._ph.fields import Fields
 from etalambda_tables._ph.strips import Box
 from etalambda_tables._ph.surface import FIELDS
 
-_CHECK_POINTS, _NEAR_CRITICAL_POINTS = 20_000, 2000
+_CHECK_POINTS, _NEAR_CRITICAL_POINTS, _SLOW_POINTS = 20_000, 2000, 100
 # Within this quality of a bubble or dew point, the library may count a wet state as saturated.
 _ON_A_LINE = 1e-5
 _EQUATION = "equation of state"
@@ -49,7 +49,9 @@ _INVERSES = {
 class _Sample:
     """Fresh states in a box, on the table as C reads it and in the library."""
 
-    def __init__(self, fields: Fields, box: Box, count: int, without: Box | None = None) -> None:
+    def __init__(
+        self, fields: Fields, box: Box, count: int, without: Box | None = None, properties: Any = ()
+    ) -> None:
         random, self._fields = np.random.default_rng(0), fields
         p = np.exp(random.uniform(np.log(box.p_low), np.log(box.p_high), count))
         h = random.uniform(box.h_low, box.h_high, count)
@@ -58,7 +60,7 @@ class _Sample:
         if without:
             kept &= ~without.holds(p, h)
         self._states = p[kept], h[kept]
-        self.exact = fields.library.flash(p=p[kept], enthalpy=h[kept])
+        self.exact = fields.library.flash(properties, p=p[kept], enthalpy=h[kept])
 
     def coverage(self, name: str) -> Coverage:
         floors = {"quality": 1.0, "entropy": self._fields.library.gas_constant}
@@ -80,7 +82,9 @@ def export(fields: Fields) -> Export:
     library, box, near = fields.library, fields.box, fields.near_critical
     inside = near and box.common(near)
     # A box that lies wholly around the critical point has nothing else to be measured on.
-    sample = _Sample(fields, box, _CHECK_POINTS, None if inside == box else inside)
+    without, slow = None if inside == box else inside, library.slow_in_the_glide
+    sample = _Sample(fields, box, _CHECK_POINTS, without, library.model.keys() - slow)
+    few = dict.fromkeys(slow, _Sample(fields, box, _SLOW_POINTS, without, slow)) if slow else {}
     arrays: dict[str, tuple[Array, int]] = {"frame": (fields.surface.frame, 17)}
     digits = digits_for(fields.tolerance)
     for index, name in enumerate(FIELDS):
@@ -96,6 +100,9 @@ def export(fields: Fields) -> Export:
         f"Two phases take {percent(np.mean(sample.exact.phase == 'two-phase'))} of this box.",
         f"The shares and errors come from {_CHECK_POINTS:,} states spread evenly in ln p and h.",
     ]
+    if slow:
+        names = " and ".join(sorted(slow)).replace("_", " ")
+        summary.append(f"Those of the {names} come from {_SLOW_POINTS}, as the model is slow.")
     if near and inside:
         close = _Sample(fields, inside, _NEAR_CRITICAL_POINTS)
         errors = (
@@ -107,14 +114,16 @@ def export(fields: Fields) -> Export:
             "those of this smoothed density, and the other functions may return NaN.",
         ]
     layout = constants(kernels, _LAYOUT) | {"ROOTS": fields.roots, "NODES": 0}
-    return Export("ph", summary, layout, arrays, list(_functions(fields, sample)))
+    return Export("ph", summary, layout, arrays, list(_functions(fields, sample, few)))
 
 
 def _sides(box: Box) -> str:
     return "from {:.9g} to {:.9g} Pa and from {:.9g} to {:.9g} J per kg".format(*box)
 
 
-def _functions(fields: Fields, sample: _Sample) -> Iterator[Function]:
+def _functions(fields: Fields, sample: _Sample, few: dict[str, _Sample]) -> Iterator[Function]:
+    """`few` has the samples of the properties that `sample` lacks."""
+
     def of_a_state(name: str, *rest: Any) -> Function:
         return Function(f"{name.replace('.', '_')}_ph", ("p", "h"), *rest)
 
@@ -136,7 +145,7 @@ def _functions(fields: Fields, sample: _Sample) -> Iterator[Function]:
         expression = f"{reader}({name.replace('.', '_')}_cells, {phases}, p, h)"
         model = fields.library.model_names.get(own)
         origin = f"model {model}" if model else _EQUATION
-        yield of_a_state(name, meaning, expression, origin, sample.coverage(name))
+        yield of_a_state(name, meaning, expression, origin, few.get(own, sample).coverage(name))
     for pair, (argument, expression) in _INVERSES.items():
         meaning = "Enthalpy, J/kg, that the functions above map back"
         yield Function(f"enthalpy_{pair}", ("p", argument), meaning, expression)

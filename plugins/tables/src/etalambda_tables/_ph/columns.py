@@ -11,6 +11,7 @@ import numpy as np
 from etalambda import Array
 from etalambda_tables import _cells
 from etalambda_tables._lookup import EMPTY
+from etalambda_tables._ph.patches import Patches
 from etalambda_tables._ph.strips import Strips
 
 SIDES = ("liquid", "vapour")
@@ -24,10 +25,12 @@ def build(strips: Strips, tolerance: float, progress: Callable[[], None]) -> dic
     of_a_phase = [*_THERMODYNAMIC, *(name for name in models if name != "surface_tension")]
     fields = [f"{side}.{name}" for side in SIDES for name in of_a_phase]
     fields += ["surface_tension"] * ("surface_tension" in models)
+    slow = [name for name in fields if _property(name) in strips.library.slow_in_the_glide]
+    patches = Patches(strips, slow, tolerance, progress) if slow else None
 
     def sample(points: Array, pending: Any) -> tuple[Any, Array]:
         progress()
-        return _sample(strips, fields, points, pending)
+        return _sample(strips, patches, fields, points, pending)
 
     roots = len(strips.x_roots) - 1, len(strips.y_roots) - 1
     levels = _cells.refine(roots, sample, tolerance, _DEEPEST, (0.0,) * len(fields))
@@ -44,7 +47,13 @@ def _rounded(coefficients: Array, tolerance: float) -> Array:
     return found
 
 
-def _sample(strips: Strips, fields: list[str], points: Array, pending: Any) -> tuple[Any, Array]:
+def _property(field: str) -> str:
+    return field.rpartition(".")[2]
+
+
+def _sample(
+    strips: Strips, patches: Patches | None, fields: list[str], points: Array, pending: Any
+) -> tuple[Any, Array]:
     x, y = (
         np.interp(points[:, axis], np.arange(len(roots)), roots)
         for axis, roots in enumerate((strips.x_roots, strips.y_roots))
@@ -59,12 +68,15 @@ def _sample(strips: Strips, fields: list[str], points: Array, pending: Any) -> t
 
     # Neighbours share the points on their edges.
     _, first, places = np.unique(x + 1j * y, return_index=True, return_inverse=True)
-    needed = {name.rpartition(".")[2] for name in np.array(fields)[pending.any(axis=0)]}
-    asked = [name for name in fields if name.rpartition(".")[2] in (*needed, *_THERMODYNAMIC)]
+    needed = set(map(_property, np.array(fields)[pending.any(axis=0)]))
+    needed -= set(map(_property, patches.fields if patches else ()))
+    asked = [name for name in fields if _property(name) in (*needed, *_THERMODYNAMIC)]
     flash = functools.partial(strips.library.flash, needed)
     found = strips.states(flash, asked, *(array.ravel()[first] for array in (x, y, h)))
     values = np.full((len(fields), *x.shape), np.nan)
     values[[fields.index(name) for name in asked]] = found[:, places.reshape(x.shape)]
+    if patches:
+        values[[fields.index(name) for name in patches.fields]] = patches.on_cells(x, y, h)
     return wanted, _by_side(values, fields, y[:, 3:4, 3:4].astype(int)).swapaxes(0, 1)
 
 
