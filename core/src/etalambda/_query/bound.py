@@ -114,7 +114,7 @@ class Bound:
         if not (low <= first <= high and low_2 <= second <= high_2):
             return None
         # A simulator's next state is mostly like its last, and either way gives the same point.
-        if (plain := self._plainly_wet) and (wet := plain[pair](first, second)):
+        if (plain := self._plainly_wet) is not None and (wet := plain[pair](first, second)):
             return wet
         if pair not in _WITH_QUALITY:
             self._plainly_wet = None
