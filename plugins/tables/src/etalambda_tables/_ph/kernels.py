@@ -80,6 +80,7 @@ def _slopes_of_powers(t: float) -> Four:
 
 @inlined
 def _lines(frame: Array, row: int, powers: Four) -> tuple[float, float]:
+    # The two further columns are never past the frame's end, as the rows of y follow.
     bubble, dew, _, _ = mix_rows(frame, row + LINES, 2, powers)
     return bubble, dew
 
